@@ -21,7 +21,7 @@ from scipy.sparse.csgraph import connected_components
 from rmabbook import checks
 from rmabbook.checks import Bools, Floats
 from rmabbook.model import Bandit, check_bandit
-from rmabbook.updates import UpdatedMatrices
+from rmabbook.updates import UpdatedMatrices, divide
 from rmabbook.values import action_values
 
 TOLERANCE = 1e-10
@@ -129,41 +129,43 @@ def _sweep(moves: Floats, rewards: Floats, cost: Floats, beta: float) -> tuple[F
     count, size = cost.shape
     arms = np.arange(count)
     active = _free_states_worth_playing(moves, rewards, cost, beta)
-    matrix, gain, work = _first_lines(moves, rewards, cost, beta, active)
+    matrix, lines = _first_lines(moves, rewards, cost, beta, active)
+    gain, work = lines  # views, which follow every change to the lines
     small_gain, small_work = _negligible(rewards.reshape(count, 2 * size)), _negligible(cost)
 
     index = np.where(active, np.inf, -np.inf)
     indexable = np.ones(count, dtype=bool)
-    price = np.full((count, 1), np.inf)
+    price = np.full(count, np.inf)
     with np.errstate(divide="ignore", invalid="ignore"):
         for _ in range(size + 1):
-            # Where each line meets zero. A flat line counts only if it lies on zero: ties play.
-            crossing = gain / work
-            rising, falling = work > small_work, work < -small_work
-            entry = np.where(rising & ~active, crossing, -np.inf)
-            flat = ~(rising | falling | active)
-            if flat.any():
-                entry = np.where(flat & (gain >= -small_gain), price, entry)
+            entry = gain / work  # the price at which each line meets zero
+            rising = work > small_work
+            usual = rising.all()  # every advantage grows as the price falls
+            if not usual:
+                # A flat line counts only if it lies on zero: ties play.
+                falling = work < -small_work
+                tied = ~falling & (gain >= -small_gain)
+                entry = np.where(rising, entry, np.where(tied, price[:, None], -np.inf))
+            np.putmask(entry, active, -np.inf)
             state = entry.argmax(axis=1)
-            price = entry[arms, state, None]
+            price = entry[arms, state]
 
-            leaving = active & falling
-            if leaving.any():
-                slack = small_gain + np.abs(np.nan_to_num(price)) * small_work
-                indexable &= ~(leaving & (gain - price * work < -slack)).any(axis=1)
-            going = indexable & (price[:, 0] > -np.inf)
+            if not usual:
+                slack = small_gain + np.abs(np.nan_to_num(price[:, None])) * small_work
+                below = gain - price[:, None] * work < -slack
+                indexable &= ~(active & falling & below).any(axis=1)
+            going = indexable & (price > -np.inf)
             if not going.any():
                 break
             turned = arms[going], state[going]
-            index[turned], active[turned] = price[going, 0], True
+            index[turned], active[turned] = price[going], True
 
             column = matrix.read(state)
             pivot = 1 - column[arms, state]
             if beta == 1 and (split := going & (np.abs(pivot) < TOLERANCE)).any():
                 raise _multichain(int(split.argmax()), count)
             column *= np.where(going, 1 / pivot, 0)[:, None]
-            gain += column * gain[arms, state, None]
-            work += column * work[arms, state, None]
+            lines += column * lines[:, arms, state, None]
             matrix.add(column, spent=active)
     return index, indexable
 
@@ -176,8 +178,8 @@ def _negligible(values: Floats) -> Floats:
 
 def _first_lines(
     moves: Floats, rewards: Floats, cost: Floats, beta: float, active: Bools
-) -> tuple[UpdatedMatrices, Floats, Floats]:
-    """X, gain and work for the first policy, which plays only free states."""
+) -> tuple[UpdatedMatrices, Floats]:
+    """X, and gain stacked on work, for the first policy, which plays only free states."""
     chain, pay = moves[:, 0], rewards[:, 0]
     if active.any():
         chain = np.where(active[..., None], moves[:, 1], chain)
@@ -188,11 +190,11 @@ def _first_lines(
                 raise _multichain(int(i), len(chain))
     matrix = _discounted_sum(beta * (moves[:, 1] - moves[:, 0]), chain, beta)
     gain = rewards[:, 1] - rewards[:, 0] + np.einsum("bst,bt->bs", matrix, pay)
-    return UpdatedMatrices(matrix), gain, cost.copy()
+    return UpdatedMatrices(matrix), np.stack([gain, cost])
 
 
 def _discounted_sum(change: Floats, chain: Floats, beta: float) -> Floats:
-    """``change (I - β chain)⁻¹``, where each row of ``change`` sums to zero."""
+    """``change (I - β chain)⁻¹``, which may overwrite ``change``. Its rows sum to zero."""
     size = chain.shape[-1]
     if size == 2:  # each row is a multiple of (1, -1), which is a left eigenvector of the chain
         return change / (1 - beta * (chain[:, :1, :1] - chain[:, 1:, :1]))
@@ -200,8 +202,7 @@ def _discounted_sum(change: Floats, chain: Floats, beta: float) -> Floats:
     system = -beta * chain
     system[:, range(size), range(size)] += 1
     system[..., 0] += beta
-    matrix = np.linalg.solve(system.transpose(0, 2, 1), change.transpose(0, 2, 1))
-    return matrix.transpose(0, 2, 1)
+    return divide(change, by=system)
 
 
 def _free_states_worth_playing(moves: Floats, rewards: Floats, cost: Floats, beta: float) -> Bools:

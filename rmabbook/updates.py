@@ -1,6 +1,13 @@
-"""A batch of square matrices under rank-one updates, kept so that the updates are cheap."""
+"""The linear algebra behind the index: one solve and many rank-one updates, for a batch of arms.
+
+Large matrices go through SciPy, which can work in place on a transposed (column-order) view. Keep
+both the solve and the products there: NumPy's and SciPy's wheels each bring their own threads, and
+those of the one last used hold the cores for a while.
+"""
 
 import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.blas import dgemm
 
 from rmabbook.checks import Bools, Floats
 
@@ -43,7 +50,26 @@ class UpdatedMatrices:
         live = np.argsort(spent, kind="stable")[:, :width]
         old = self.place[batch, live]
         self.kept = self.kept[batch, old]
-        self.kept += self.rows[batch, :, old] @ self.columns
+        _add_product(self.kept, self.rows[batch, :, old], self.columns)
         self.rows, self.waiting = np.empty((len(batch), BLOCK, width)), 0
         self.place[:] = 0
         self.place[batch, live] = np.arange(width)
+
+
+def divide(matrices: Floats, by: Floats) -> Floats:
+    """``matrices @ inverse(by)``, for batches of square matrices. Both may be overwritten."""
+    if by.shape[-1] <= BLOCK:  # small and many: one call for the whole batch
+        return np.linalg.solve(by.transpose(0, 2, 1), matrices.transpose(0, 2, 1)).transpose(
+            0, 2, 1
+        )
+    for matrix, divisor in zip(matrices, by, strict=True):
+        factors = lu_factor(divisor.T, overwrite_a=True, check_finite=False)
+        matrix.T[:] = lu_solve(factors, matrix.T, overwrite_b=True, check_finite=False)
+    return matrices
+
+
+def _add_product(totals: Floats, lefts: Floats, rights: Floats) -> None:
+    """``totals += lefts @ rights``, without storing the product."""
+    for total, left, right in zip(totals, lefts, rights, strict=True):
+        if total.size:
+            total.T[:] = dgemm(1.0, right.T, left.T, 1.0, total.T, overwrite_c=True)

@@ -122,6 +122,19 @@ def test_the_size_of_a_block_of_updates_changes_nothing(block, monkeypatch):
     np.testing.assert_allclose(rb.whittle_index(*arms).maximization, whole.maximization, rtol=1e-7)
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("size", [63, 64, 65, 150])
+def test_large_arms_in_any_memory_order_are_solved_and_left_untouched(peer, size, order):
+    rng = np.random.default_rng(size)
+    arms = rng.dirichlet(np.ones(size), (2, 2, size)), rng.random((2, 2, size))
+    given_arms = [np.array(array, order=order) for array in arms]
+    ours = rb.whittle_index(*given_arms).maximization
+    for i in range(2):
+        assert ours[i] == pytest.approx(peer(arms[0][i], arms[1][i], 0.9)[0], abs=1e-8)
+    for before, after in zip(arms, given_arms, strict=True):
+        np.testing.assert_array_equal(after, before)
+
+
 def test_batch_axes_are_kept_and_one_bad_arm_spoils_no_other():
     good, bad = instances.well(), instances.not_indexable()
     result = rb.whittle_index(
