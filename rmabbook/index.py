@@ -185,8 +185,9 @@ def _first_lines(
         chain = np.where(active[..., None], moves[:, 1], chain)
         pay = np.where(active, rewards[:, 1], pay)
     if beta == 1:
-        for i in np.flatnonzero(chain.min(axis=1).max(axis=1) == 0):
-            if _closed_classes(chain[i]) > 1:
+        links = chain > np.finfo(float).eps  # a smaller chance is lost when added to 1
+        for i in np.flatnonzero(~np.any(links.all(axis=1), axis=1)):
+            if _closed_classes(links[i]) > 1:
                 raise _multichain(int(i), len(chain))
     matrix = _discounted_sum(beta * (moves[:, 1] - moves[:, 0]), chain, beta)
     gain = rewards[:, 1] - rewards[:, 0] + np.einsum("bst,bt->bs", matrix, pay)
@@ -216,9 +217,9 @@ def _free_states_worth_playing(moves: Floats, rewards: Floats, cost: Floats, bet
     return active
 
 
-def _closed_classes(chain: Floats) -> int:
-    classes, label = connected_components(chain > 0, connection="strong")
-    source, target = np.nonzero(chain)
+def _closed_classes(links: Bools) -> int:
+    classes, label = connected_components(links, connection="strong")
+    source, target = np.nonzero(links)
     return int(classes) - len(np.unique(label[source][label[source] != label[target]]))
 
 

@@ -151,3 +151,11 @@ def test_multichain_arm_is_refused_for_average_reward(frozen):
     with pytest.raises(ValueError, match="multichain"):
         rb.whittle_index(transitions, [[0, 0], [1, 1]], beta=1)
     assert rb.whittle_index(transitions, [[0, 0], [1, 1]]).maximization == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("size", [2, 3, 70])
+def test_states_joined_only_by_a_rounding_error_count_as_multichain(size):
+    transitions = np.full((2, size, size), 1 / size)
+    transitions[0] = np.eye(size) + 1e-30
+    with pytest.raises(ValueError, match="multichain"):
+        rb.whittle_index(transitions, [np.linspace(0, 0.5, size), np.ones(size)], beta=1)
