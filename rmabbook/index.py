@@ -129,8 +129,7 @@ def _sweep(moves: Floats, rewards: Floats, cost: Floats, beta: float) -> tuple[F
     count, size = cost.shape
     arms = np.arange(count)
     active = _free_states_worth_playing(moves, rewards, cost, beta)
-    matrix, lines = _first_lines(moves, rewards, cost, beta, active)
-    gain, work = lines  # views, which follow every change to the lines
+    matrix, gain, work = _first_lines(moves, rewards, cost, beta, active)
     small_gain, small_work = _negligible(rewards.reshape(count, 2 * size)), _negligible(cost)
 
     index = np.where(active, np.inf, -np.inf)
@@ -165,7 +164,8 @@ def _sweep(moves: Floats, rewards: Floats, cost: Floats, beta: float) -> tuple[F
             if beta == 1 and (split := going & (np.abs(pivot) < TOLERANCE)).any():
                 raise _multichain(int(split.argmax()), count)
             column *= np.where(going, 1 / pivot, 0)[:, None]
-            lines += column * lines[:, arms, state, None]
+            gain += column * gain[arms, state, None]
+            work += column * work[arms, state, None]
             matrix.add(column, spent=active)
     return index, indexable
 
@@ -178,8 +178,8 @@ def _negligible(values: Floats) -> Floats:
 
 def _first_lines(
     moves: Floats, rewards: Floats, cost: Floats, beta: float, active: Bools
-) -> tuple[UpdatedMatrices, Floats]:
-    """X, and gain stacked on work, for the first policy, which plays only free states."""
+) -> tuple[UpdatedMatrices, Floats, Floats]:
+    """X, gain and work for the first policy, which plays only free states."""
     chain, pay = moves[:, 0], rewards[:, 0]
     if active.any():
         chain = np.where(active[..., None], moves[:, 1], chain)
@@ -191,7 +191,7 @@ def _first_lines(
                 raise _multichain(int(i), len(chain))
     matrix = _discounted_sum(beta * (moves[:, 1] - moves[:, 0]), chain, beta)
     gain = rewards[:, 1] - rewards[:, 0] + np.einsum("bst,bt->bs", matrix, pay)
-    return UpdatedMatrices(matrix), np.stack([gain, cost])
+    return UpdatedMatrices(matrix), gain, cost.copy()
 
 
 def _discounted_sum(change: Floats, chain: Floats, beta: float) -> Floats:
