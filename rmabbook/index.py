@@ -195,7 +195,7 @@ def _first_lines(
 
 
 def _discounted_sum(change: Floats, chain: Floats, beta: float) -> Floats:
-    """``change (I - β chain)⁻¹``, which may overwrite ``change``. Its rows sum to zero."""
+    """``change (I - β chain)⁻¹``, where each row of ``change`` sums to zero. May overwrite it."""
     size = chain.shape[-1]
     if size == 2:  # each row is a multiple of (1, -1), which is a left eigenvector of the chain
         return change / (1 - beta * (chain[:, :1, :1] - chain[:, 1:, :1]))

@@ -59,9 +59,8 @@ class UpdatedMatrices:
 def divide(matrices: Floats, by: Floats) -> Floats:
     """``matrices @ inverse(by)``, for batches of square matrices. Both may be overwritten."""
     if by.shape[-1] <= BLOCK:  # small and many: one call for the whole batch
-        return np.linalg.solve(by.transpose(0, 2, 1), matrices.transpose(0, 2, 1)).transpose(
-            0, 2, 1
-        )
+        transposed = np.linalg.solve(by.transpose(0, 2, 1), matrices.transpose(0, 2, 1))
+        return transposed.transpose(0, 2, 1)
     for matrix, divisor in zip(matrices, by, strict=True):
         factors = lu_factor(divisor.T, overwrite_a=True, check_finite=False)
         matrix.T[:] = lu_solve(factors, matrix.T, overwrite_b=True, check_finite=False)
