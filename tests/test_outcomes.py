@@ -257,3 +257,25 @@ def test_what_could_not_be_read_is_not_written(tmp_path, read, monkeypatch, limi
 def test_a_bad_destination_is_named(tmp_path, name, cause):
     with pytest.raises(ValueError, match=cause):
         rb.write_bandit(rb.Bandit([gamble(1, 1)]), tmp_path / name)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_three_decimals_are_not_taken_for_thousands(tmp_path, suffix):
+    bandit = rb.Bandit([rb.Arm(np.ones((2, 1, 1)), [[-12.345], [1.125e-7]], 2.375)])
+    assert facts(round_trip(bandit, tmp_path / f"t{suffix}")) == facts(bandit)
+
+
+def test_thirds_to_six_places_are_enough(read):
+    thirds = "".join(f"Pump,new,active,new,0.333333,{reward},1\n" for reward in (3, 4, 5))
+    check_pump(read(PUMP.replace("Pump,new,active,new,1,4,1\n", thirds)))
+
+
+def test_a_second_header_in_another_order_is_named(read):
+    with pytest.raises(ValueError, match="row 8: probability 'probability' is not a number"):
+        read(PUMP + "arm,state,action,next_state,probability,cost,reward\n")
+
+
+def test_a_slip_in_bare_percentages_is_blamed_on_its_own_rows(read):
+    rows = ["P,a,rest,a,100,0,0", "P,a,play,a,75,1,1", "P,a,play,a,15,0,1"]
+    with pytest.raises(ValueError, match="row 3: P, state a, active: probabilities sum to 0.9,"):
+        read("\n".join([PUMP.splitlines()[0], *rows]))

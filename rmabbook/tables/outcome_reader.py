@@ -90,16 +90,19 @@ def _read(path: FilePath, **options: Any) -> Table:
         if not found:
             raise
     words = read_table(path, form.COLUMNS[:4], **options)
-    arm, state, action, _ = words.cells.loc[[int(found[1])]].to_numpy()[0]
-    raise words.error(found[1], f"{_place(arm, state, action)}: {found[2]}")
+    row, cause = int(found[1]), found[2]
+    if row in words.cells.index:  # or else its words repeat the header's
+        arm, state, action, _ = words.cells.loc[[row]].to_numpy()[0]
+        cause = f"{_place(arm, state, action)}: {cause}"
+    raise words.error(row, cause)
 
 
 def _probabilities(table: Table) -> np.ndarray:
-    """The column as shares. It is in percent if most states and actions sum to about 100."""
+    """The column as shares. It is in percent if more states and actions sum to 100 than to 1."""
     cells = table.cells
     keys = [name for name in ("arm", "arm_number", "state", "action") if name in cells]
     sums = cells.groupby(keys, observed=True)["probability"].sum()
-    in_percent = (abs(sums - 100) < 1).mean() > 0.5
+    in_percent = (abs(sums - 100) < 1).sum() > (abs(sums - 1) < 0.01).sum()
     return cells["probability"].to_numpy() / (100 if in_percent else 1)
 
 
@@ -201,7 +204,7 @@ class _Draft:
                 hint = f"; did you mean {near[0]!r}?" if near else ""
                 raise self.error(row, f"next_state {row.next_state!r} has no rows of its own{hint}")
         total = math.fsum(row.probability for row in rows)
-        if abs(total - 1) > TOLERANCE:
+        if round(abs(total - 1), 12) > TOLERANCE:
             where = ", ".join(str(row.number) for row in rows[:12]) + ", ..." * (len(rows) > 12)
             others = f" (rows {where})" * (len(rows) > 1)
             raise self.error(rows[0], f"probabilities sum to {total:.8g}, not 1{others}")

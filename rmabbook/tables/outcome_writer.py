@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import os
+import re
 import shutil
 import tempfile
 import zipfile
@@ -24,6 +25,8 @@ DELIMITERS = {".csv": ",", ".txt": ",", "": ",", ".tsv": "\t"}
 
 LONGEST_CELL = 32_767
 """A spreadsheet cuts off longer text."""
+
+_LIKE_THOUSANDS = re.compile(r"^-?[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 
 def write_bandit(bandit: Bandit, path: FilePath) -> None:
@@ -101,11 +104,17 @@ def _digits(cell: str | float) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def _unmistakable(cell: str | float) -> str:
+    """As :func:`_digits`, but 1.125 gains a zero, or it could be read as a thousand and more."""
+    return cell if isinstance(cell, str) else _LIKE_THOUSANDS.sub(r"\g<0>0", _digits(cell))
+
+
 def _text(rows: list[Row], delimiter: str) -> tuple[bytes, int]:
     """A text file's content, and its size."""
     buffer = io.StringIO()
+    spell = _digits if delimiter == "," else _unmistakable  # commas imply a decimal point
     csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(
-        map(_digits, row) for row in rows
+        map(spell, row) for row in rows
     )
     text = buffer.getvalue()
     content = text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
