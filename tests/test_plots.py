@@ -58,3 +58,14 @@ def test_arm_diagram_keeps_its_labels_apart(size):
     boxes = [text.get_window_extent() for text in panel.texts if text.get_text()]
     assert len(boxes) == size**2
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * size**2
+
+
+def test_dollar_signs_in_names_are_not_mathematics():
+    name = "Save $5 (50%) or $10"
+    arm = rb.Arm(np.ones((2, 1, 1)), [[0], [1]], name=name, state_names=[name])
+    bandit = rb.Bandit([arm])
+    ax = plots.schedule(bandit, rb.simulate(bandit, lambda states: [1], horizon=2, runs=1))
+    panel = plots.arm_diagram(arm)[0]
+    for drawn, label in [(ax, ax.get_yticklabels()[0]), (panel, panel.texts[0])]:
+        drawn.figure.canvas.draw()
+        assert label.get_text().startswith(name) and not label.get_parse_math()

@@ -70,7 +70,8 @@ def schedule(bandit: Bandit, steps: pd.DataFrame, ax: Axes | None = None) -> Axe
     ax.imshow(height, cmap=shades, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     arm, step = np.nonzero(played)
     ax.scatter(step, arm, s=38, color=PALETTE["orange"], edgecolors="black", linewidths=0.7)
-    ax.set_yticks(range(len(bandit)), [arm.name or str(i) for i, arm in enumerate(bandit.arms)])
+    names = [arm.name or str(i) for i, arm in enumerate(bandit.arms)]
+    ax.set_yticks(range(len(bandit)), names, parse_math=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
@@ -107,7 +108,7 @@ def arm_diagram(arm: Arm, ax: Sequence[Axes] | None = None) -> Sequence[Axes]:
             text = f"{name}\npays {arm.mean_rewards[action, state]:.3g}"
             if stay := arm.transitions[action, state, state]:
                 text += f"\nstays {stay:.2g}"
-            panel.text(state, 0, text, ha="center", va="center", bbox=box)
+            panel.text(state, 0, text, ha="center", va="center", bbox=box, parse_math=False)
         for source, target in np.argwhere(arm.transitions[action] * (1 - np.eye(arm.n_states))):
             _move(panel, source, target, arm.transitions[action, source, target], PALETTE[colour])
     return panels
