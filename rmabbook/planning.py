@@ -12,14 +12,14 @@ from rmabbook import checks, reach
 from rmabbook.bound import lower_bound
 from rmabbook.chance import meets, success_probability
 from rmabbook.checks import Ints
-from rmabbook.exact import PolicyFunction
 from rmabbook.model import Bandit, check_bandit
 from rmabbook.policies.cheapest_cover import CheapestCover
 from rmabbook.policies.optimal import OptimalMin
 from rmabbook.simulation import simulate
 
 SMALL = 2**16
-"""Bandits with no more pairs of a joint state and a set of arms are solved exactly."""
+"""Bandits with no more pairs of a joint state and a set of arms are solved exactly. Where the
+heuristic could run into a dead end, so is any bandit that :class:`OptimalMin` accepts."""
 
 TAIL = 0.02
 """A simulation stops once the steps still to come carry this share of the discounted weight."""
@@ -49,14 +49,16 @@ class Plan:
     """The highest threshold that meets ρ now."""
     safe_threshold: float
     """A threshold that meets ρ in every joint state."""
+    _complete: bool = True
 
     def __repr__(self) -> str:
-        lines = [f"Target: {self.threshold:.10g} with probability {self.rho:g}"]
+        lines = [f"Target: {self.threshold:.10g} with probability {self.rho:.12g}"]
         safe = f"A target of {self.safe_threshold:.10g} can be met in every state."
-        chance = math.floor(self.chance * 1000 + 1e-9) / 1000  # never rounded up to ρ
+        chance = _beside(self.chance, self.rho)
         if math.isinf(self.cost):
-            lines.append(f"Out of reach: the best chance now is {chance:.3f}.")
-            lines.append(f"The best reachable target now is {self.best_threshold:.10g}.")
+            scope, hedge = ("", "") if self._complete else (" of every set tried", "at least ")
+            lines.append(f"Out of reach{scope}: the best chance now is {chance}.")
+            lines.append(f"The best reachable target now is {hedge}{self.best_threshold:.10g}.")
             return "\n".join([*lines, safe])
         error = self.cost_error
         how = "(optimal)" if error is None else f"(standard error {_amount(error, 2)})"
@@ -64,7 +66,7 @@ class Plan:
         lines += [
             "Play now:" + gap + (f",{gap}".join(self.play) or "nothing"),
             f"Cost now: {self.cost_now:.10g}",
-            f"Chance of meeting the target now: {chance:.3f}",
+            f"Chance of meeting the target now: {chance}",
             f"Expected discounted cost: {_amount(self.cost)} {how}",
         ]
         if self.cost_error is not None and math.isfinite(self.bound):
@@ -73,9 +75,20 @@ class Plan:
             )
         if self.lasts is None:
             lines += ["The chance held in simulation, but may fall short later.", safe]
+        elif not self.lasts and math.isfinite(self.bound):
+            lines += ["Warning: this policy fell short at later steps; another might not.", safe]
         elif not self.lasts:
             lines += ["Warning: at some later steps the chance will fall short.", safe]
         return "\n".join(lines)
+
+
+def _beside(chance: float, rho: float) -> str:
+    """A chance rounded down, with enough digits to show on which side of ρ it lies."""
+    for digits in range(3, 13):
+        shown = math.floor(chance * 10**digits + 1e-9) / 10**digits
+        if meets(shown, rho) == meets(chance, rho):
+            break
+    return f"{shown:.{digits}f}"
 
 
 def _amount(value: float, digits: int = 4) -> str:
@@ -98,6 +111,7 @@ def plan(
 
     The best chance and threshold are exact unless :func:`success_probability` falls back on a
     bound, or more than eight arms have neither action plainly better; then they may be too low.
+    In the second case, a plan that finds no set says that it has not tried them all.
 
     Parameters
     ----------
@@ -110,24 +124,25 @@ def plan(
     threshold = checks.number("threshold", threshold)
     rho = checks.probability("rho", rho, zero=False)
     runs, seed = checks.count("runs", runs, 2), checks.count("seed", seed, 0)
-    best, safe = reach.best_threshold(bandit, rho), reach.safe_threshold(bandit, rho)
+    safe, complete = reach.safe_threshold(bandit, rho), reach.is_complete(bandit)
 
     actions, chance = reach.likeliest(bandit, threshold)
     cost, error, bound = math.inf, None, math.inf
     lasts: bool | None = False
-    if meets(chance, rho):
-        optimum = _optimum(bandit, threshold, rho)
-        policy: PolicyFunction
-        if optimum and math.isfinite(optimum.cost):
-            policy, cost, bound, lasts = optimum, optimum.cost, optimum.cost, True
-        else:
-            policy = CheapestCover(bandit, threshold, rho)
-            cost, error, failed = _simulated(bandit, policy, runs, seed)
-            bound = math.inf if optimum else lower_bound(bandit, threshold, rho)
-            lasts = False if failed or math.isinf(bound) else (threshold <= safe or None)
+    if meets(chance, rho) or not complete:  # the policy may find a set that the search did not
+        optimum = _optimum(bandit, threshold, rho, at_risk=threshold > safe)
+        exact = optimum if optimum and math.isfinite(optimum.cost) else None
+        policy = exact or CheapestCover(bandit, threshold, rho)
         chosen = np.asarray(policy(bandit.start), dtype=np.intp)
         if meets(odds := success_probability(bandit, bandit.start, chosen, threshold), rho):
             actions, chance = chosen, odds
+        if exact:
+            cost, bound, lasts = exact.cost, exact.cost, True
+        elif meets(chance, rho):
+            cost, error, failed = _simulated(bandit, policy, runs, seed)
+            bound = math.inf if optimum else lower_bound(bandit, threshold, rho)
+            lasts = False if failed or math.isinf(bound) else (threshold <= safe or None)
+    best = reach.best_threshold(bandit, rho, also=[actions])
 
     names = [arm.name for arm in bandit.arms]
     play = tuple(
@@ -135,33 +150,35 @@ def plan(
         for i in np.flatnonzero(actions).tolist()
     )
     spent = float(bandit.costs(bandit.start) @ actions)
-    return Plan(threshold, rho, play, spent, chance, cost, error, bound, lasts, best, safe)
+    return Plan(
+        threshold, rho, play, spent, chance, cost, error, bound, lasts, best, safe, complete
+    )
 
 
 def _states(bandit: Bandit, now: Mapping[str, str] | None) -> Ints:
     if now is not None and not isinstance(now, Mapping):
         raise ValueError("now must be a dict from names of arms to names of states")
     states = bandit.start.copy()
-    for name, state in (now or {}).items():
-        found = [i for i, arm in enumerate(bandit.arms) if arm.name == name]
+    for name, value in (now or {}).items():
+        found = [i for i, arm in enumerate(bandit.arms) if arm.name in (name, str(name))]
         if len(found) != 1:
             raise ValueError(f"now names {name!r}, but {len(found) or 'no'} arms have that name")
         known = bandit.arms[found[0]].state_names or ()
-        if state not in known:
+        if (state := str(value)) not in known:
             raise ValueError(f"{name} has no state {state!r}; its named states are {list(known)}")
         states[found[0]] = known.index(state)
     return states
 
 
-def _optimum(bandit: Bandit, threshold: float, rho: float) -> OptimalMin | None:
-    if math.prod(bandit.sizes.tolist()) * 2 ** len(bandit) <= SMALL:
+def _optimum(bandit: Bandit, threshold: float, rho: float, at_risk: bool) -> OptimalMin | None:
+    if at_risk or math.prod(bandit.sizes.tolist()) * 2 ** len(bandit) <= SMALL:
         with suppress(ValueError):  # too many joint states or totals after all
             return OptimalMin(bandit, threshold, rho)
     return None
 
 
 def _simulated(
-    bandit: Bandit, policy: CheapestCover, runs: int, seed: int
+    bandit: Bandit, policy: OptimalMin | CheapestCover, runs: int, seed: int
 ) -> tuple[float, float, bool]:
     """The mean cost for ever, its standard error, and whether any step was infeasible."""
     horizon = math.ceil(math.log(TAIL, bandit.beta))
@@ -175,6 +192,9 @@ def _simulated(
         threshold=policy.threshold,
         rho=policy.rho,
     )
-    # The steps left out are taken to cost what the simulated ones did.
-    totals = steps.groupby("run")["discounted_cost"].sum() / (1 - bandit.beta**horizon)
-    return float(totals.mean()), float(totals.std() / runs**0.5), bool(steps["infeasible"].any())
+    # The steps left out are taken to cost what the later half did, when purchases are behind us.
+    later = steps[steps["step"] >= horizon // 2].groupby("run")["cost"].mean()
+    tail = later * bandit.beta**horizon / (1 - bandit.beta)
+    totals = steps.groupby("run")["discounted_cost"].sum() + tail
+    error = float(totals.std()) / runs**0.5 if totals.nunique() > 1 else 0.0
+    return float(totals.mean()), error, bool(steps["infeasible"].any())

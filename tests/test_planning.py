@@ -7,7 +7,7 @@ from IPython.core.formatters import DisplayFormatter
 from oracles import enumerated_chance, gamble, joint_states, random_arm
 
 import rmabbook as rb
-from rmabbook import planning, reach
+from rmabbook import joint, reach
 
 
 def sure(name, reward, cost):
@@ -22,6 +22,17 @@ def best_chance(bandit, states, threshold):
 SHOP = rb.Bandit([sure("Big", 5, 4), sure("<b>x</b>", 3, 1), sure("Small", 2, 2)])
 #: Playing it pays 1 and uses it up for good.
 CANDLE = rb.Arm([np.eye(2), [[0, 1]] * 2], [[0, 0], [1, 0]], name="Candle", state_names=["a", "b"])
+
+
+def insured(passive=(0, 5), active=(2, 2)):
+    """Two fair coins. By default resting has the higher mean, and playing removes the risk."""
+    return rb.Arm(np.ones((2, 1, 1)), [[passive], [active]], 1, np.full((2, 1, 2), 0.5))
+
+
+@pytest.fixture
+def heuristic(monkeypatch):
+    """Plan as for a bandit too large to solve."""
+    monkeypatch.setattr(joint, "MAX_PAIRS", 0)
 
 
 def test_a_plan_by_hand():
@@ -46,9 +57,9 @@ def test_out_of_reach_gives_the_best_reachable():
     assert "Out of reach" in repr(plan) and "target now is 0.8." in repr(plan)
 
 
-@pytest.mark.parametrize("small", [planning.SMALL, 0])
-def test_a_target_that_cannot_last_is_flagged(monkeypatch, small):
-    monkeypatch.setattr(planning, "SMALL", small)
+@pytest.mark.parametrize("pairs", [joint.MAX_PAIRS, 0])
+def test_a_target_that_cannot_last_is_flagged(monkeypatch, pairs):
+    monkeypatch.setattr(joint, "MAX_PAIRS", pairs)
     plan = rb.plan(rb.Bandit([CANDLE]), 1, 1, runs=2)
     assert plan.play == ("Candle",) and plan.lasts is False and plan.safe_threshold == 0
     assert "Warning" in repr(plan)
@@ -58,13 +69,72 @@ def test_now_moves_the_start():
     assert rb.plan(rb.Bandit([CANDLE]), 1, 1, now={"Candle": "b"}).chance == 0
 
 
-def test_a_simulated_cost_agrees_with_the_exact_one(monkeypatch):
-    monkeypatch.setattr(planning, "SMALL", 0)
+def test_a_simulated_cost_agrees_with_the_exact_one(heuristic):
     assert rb.plan(SHOP, 5, 1, runs=2).cost == pytest.approx(30)
     village = rb.instances.village(river=True)
     plan = rb.plan(village, 6, 0.8, runs=60)
     exact = rb.exact_cost(village, rb.CheapestCover(village, 6, 0.8))
     assert plan.bound < exact and abs(plan.cost - exact) < 4 * plan.cost_error < 0.15 * exact
+
+
+def test_a_purchase_is_paid_for_once(heuristic):
+    panel = rb.Arm([np.eye(2), [[0, 1]] * 2], [[0, 5], [5, 5]], 100)
+    plan = rb.plan(rb.Bandit([panel]), 5, 1)
+    assert plan.cost == pytest.approx(100) and "100 (standard error 0)" in repr(plan)
+
+
+def well_and_pumps():
+    """Drawing on the well may dry it up, and the eight pumps alone cannot reach 10."""
+    well = rb.Arm([np.eye(2), [[0.9, 0.1], [0, 1]]], [[4, 0], [12, 0]], name="Well")
+    pump = rb.Arm([[[0, 1], [1, 0]]] * 2, [[0, 0], [1, 1]], 10)
+    return rb.Bandit([well] + [pump] * 8)
+
+
+def test_a_dead_end_is_avoided_wherever_the_optimum_can_be_found():
+    plan = rb.plan(well_and_pumps(), 10, 0.9)
+    assert "Well" not in plan.play and plan.lasts and plan.cost == pytest.approx(6 * 10 / 0.1)
+
+
+def test_the_failure_of_a_heuristic_is_not_blamed_on_the_target(heuristic):
+    plan = rb.plan(well_and_pumps(), 10, 0.9)
+    assert plan.lasts is False and "another might not" in repr(plan)
+
+
+@pytest.mark.parametrize("arms", [9, 30])
+def test_paying_to_remove_risk_on_many_arms(arms):
+    plan = rb.plan(rb.Bandit([insured()] * arms), 2 * arms, 0.99, runs=2)
+    assert (len(plan.play), plan.chance, plan.lasts) == (arms, 1, True)
+    assert plan.best_threshold == plan.safe_threshold == 2 * arms
+
+
+def test_a_high_target_takes_the_risk_on_many_arms():
+    bandit = rb.Bandit([insured(passive=(2, 2), active=(0, 3))] * 12)
+    assert rb.plan(bandit, 36, 0.5).chance == pytest.approx(0.5**12)
+
+
+def test_a_search_that_was_cut_short_says_so():
+    few, many = (repr(rb.plan(rb.Bandit([insured()] * n), 4 * n, 0.9, runs=2)) for n in (8, 30))
+    assert "Out of reach:" in few and "at least" not in few
+    assert "Out of reach of every set tried" in many and "at least 60." in many
+
+
+def test_the_policy_may_find_a_set_that_the_search_missed(monkeypatch):
+    monkeypatch.setattr(reach, "_candidates", lambda bandit: [np.zeros(9, dtype=int)])
+    plan = rb.plan(rb.Bandit([insured()] * 9), 18, 0.99)
+    assert (plan.cost_now, plan.chance, plan.best_threshold) == (9, 1, 18)
+
+
+@pytest.mark.parametrize(
+    "odds, rho, shown",
+    [(0.99995, 0.9999, "now: 0.9999\n"), (0.8996, 0.9, "is 0.899."), (1 - 1e-13, 1, "is 0.9999")],
+)
+def test_the_printed_chance_is_on_the_right_side_of_rho(odds, rho, shown):
+    assert shown in repr(rb.plan(rb.Bandit([gamble(odds, 1)]), 1, rho))
+
+
+def test_now_takes_numbers_for_names_that_are_numbers():
+    arm = rb.Arm([np.eye(2)] * 2, [[0, 0], [0, 1]], name="7", state_names=["2", "1"])
+    assert rb.plan(rb.Bandit([arm]), 1, 1, now={7: 1}).chance == 1
 
 
 @pytest.mark.parametrize("seed", range(8))
